@@ -68,6 +68,24 @@ Instance streets(Node side, Node trip, Costs costs) {
   return instance;
 }
 
+// A long, narrow two-way grid with diagonals, which contraction cannot shorten. Most of its length
+// has one best way, so that it has many levels and yet a front that namoa can find.
+Instance corridor(Node length, Costs costs) {
+  constexpr Node kWidth = 4;
+  constexpr Node kVaried = 7;  // rows, at the start
+  Instance instance("corridor", std::size_t{length} * kWidth, costs.objectives());
+  for (Node node = 0; node + 1 < length * kWidth; ++node) {
+    for (Node other = node + 1; other <= std::min(node + kWidth + 1, instance.goal); ++other) {
+      for (const auto& [tail, head] : {std::pair{node, other}, {other, node}}) {
+        Vector cost = costs.next();
+        if (node >= kVaried * kWidth) std::ranges::fill(cost, cost[0] / 8);
+        instance.add_arc(tail, head, cost);
+      }
+    }
+  }
+  return instance;
+}
+
 Front reference_front(const Instance& instance) {
   Options options;
   options.algorithm = "namoa";
@@ -113,6 +131,30 @@ const Case kCycles{"fast.cycles_and_shortcuts", [] {
                      require_exact_on_every_path(streets(10, 9, {3, 1, Cost{1} << 40}));
                      require_exact_on_every_path(streets(9, 8, {5, 0, 50}));
                    }};
+
+void sweeps_without_levels() {
+  for (const Instance& instance : {corridor(34, {3, 1, 1000}), corridor(28, {4, 1, 1000})}) {
+    const Front expected = reference_front(instance);
+    Options options;
+    options.num_pop = 2000;
+    const Result alone = require_exact(instance, options, expected);
+    for (const auto& [threads, profile] : {std::pair{2, false}, {6, false}, {64, true}}) {
+      options.threads = threads;
+      options.profile = profile;
+      const Result shared = require_exact(instance, options, expected);
+      for (const char* count : {"labels_extracted", "labels_generated", "visits", "iterations"}) {
+        require(shared.stats.at(count) == alone.stats.at(count), "threads changed a count");
+      }
+      for (std::size_t i = 0; i < expected.size(); ++i) {
+        require(
+            shared.paths().trace(shared.last_step[i]) == alone.paths().trace(alone.last_step[i]),
+            "threads changed a path");
+      }
+    }
+  }
+}
+
+const Case kRoster{"fast.sweeps_without_levels", sweeps_without_levels};
 
 const Case kOutgrown{"fast.outgrows_32_bits", [] {
                        // Each objective's best is 0, so nothing warns that the other end of the

@@ -85,6 +85,22 @@ void replay_by_hand() {
   require(replayed(64, {0, 30, 0}).seconds() == 24, "helpers worked before they were started");
 }
 
+// Task 0 takes 2, and then tasks 1 and 2 take 5 and 1. Task 3 takes 4, after task 2 alone.
+void graph_by_hand() {
+  const std::vector<fast::TimedTask> tasks{{{}, 2}, {{}, 5}, {{}, 1}, {{}, 4}};
+  const fast::TaskGraph graph{{0, 1, 1, 1}, {{0, 2}, {2, 2}, {2, 3}, {3, 3}}, {1, 2, 3}};
+  const auto replayed_on = [&](std::size_t cores, double hand_over) {
+    fast::Replay replay(cores, {hand_over, 0, 0});
+    replay.add_loop(tasks, &graph);
+    return replay;
+  };
+  require(replayed_on(1, 1).seconds() == 12, "one core does not take the sum");
+  require(replayed_on(1, 1).critical_path_share() == 7.0 / 12, "the chain is wrong");
+  require(replayed_on(8, 0).seconds() == 7, "task 3 waited for task 1");
+  // Task 1 goes to the second core from 3 to 8, and the first hears of its end at 9.
+  require(replayed_on(2, 1).seconds() == 9, "hand-overs are not charged");
+}
+
 void clock_stands_in_sleep() {
   const double before = thread_seconds();
   std::this_thread::sleep_for(std::chrono::milliseconds(100));
@@ -94,6 +110,7 @@ void clock_stands_in_sleep() {
 const Case kModel{"model.by_hand", by_hand};
 const Case kStealing{"model.stealing_by_hand", stealing_by_hand};
 const Case kReplay{"model.replay_by_hand", replay_by_hand};
+const Case kGraph{"model.graph_by_hand", graph_by_hand};
 const Case kClock{"model.clock_stands_in_sleep", clock_stands_in_sleep};
 
 }  // namespace

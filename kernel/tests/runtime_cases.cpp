@@ -1,6 +1,7 @@
 // Parts of opmos-fast, driven directly.
 
 #include <algorithm>
+#include <array>
 #include <random>
 #include <vector>
 
@@ -83,6 +84,56 @@ void wide_front_beyond_the_cache() {
   });
 }
 
+fast::TaskGraph random_task_graph(std::uint32_t count, std::mt19937& random) {
+  fast::TaskGraph graph;
+  graph.waits.resize(count);
+  for (std::uint32_t task = 0; task < count; ++task) {
+    const std::size_t begin = graph.followers.size();
+    for (auto left = random() % 4; left > 0; --left) {
+      const auto follower = static_cast<std::uint32_t>(task + 1 + random() % 20);
+      if (follower >= count) continue;
+      graph.followers.push_back(follower);
+      ++graph.waits[follower];
+    }
+    graph.slices.push_back({begin, graph.followers.size()});
+  }
+  return graph;
+}
+
+// The counts are not atomic, so ThreadSanitizer also sees whether the order is made known.
+void graph_tasks_keep_their_order() {
+  const Stop never;
+  std::mt19937 random(1);
+  for (const auto& [threads, measure] : {std::pair{1, true}, {2, false}, {7, false}, {7, true}}) {
+    fast::Pool pool(threads, never, measure);
+    pool.run([&] {
+      pool.start_helpers();
+      for (std::uint32_t count = 1; count < 600; count += 13) {
+        const fast::TaskGraph graph = random_task_graph(count, random);
+        std::vector<std::array<int, 3>> runs(count);
+        pool.each_in(graph, [&](std::size_t task) {
+          pool.each(3, [&](std::size_t part) { ++runs[task][part]; });
+          for (const auto follower : graph.followers_of(task)) {
+            if (runs[follower][0] != 0) fail("a task ran before one that it waits for");
+          }
+        });
+        require(std::ranges::count(runs, std::array{1, 1, 1}) == count, "not each task ran once");
+
+        bool rethrown = false;
+        try {
+          pool.each_in(graph, [&](std::size_t task) {
+            if (task == count / 2) throw fast::Stopped();
+          });
+        } catch (const fast::Stopped&) {
+          rethrown = true;
+        }
+        require(rethrown, "a task's exception was lost");
+      }
+    });
+  }
+}
+
+const Case kGraphOrder{"fast.graph_tasks_keep_their_order", graph_tasks_keep_their_order};
 const Case kTallStaircase{"fast.tall_staircase", tall_staircase};
 const Case kWideFront{"fast.wide_front_beyond_the_cache", wide_front_beyond_the_cache};
 

@@ -85,7 +85,8 @@ Plan::Plan(const Problem& problem, std::optional<std::size_t> key, Pool& pool)
 
   const auto level = levels_of(problem, order);
   pool.throw_if_stopped();
-  ArenaVector<Rank> next_in_level(level[problem.goal] + 2, 0);
+  levels = level[problem.goal] + std::size_t{1};
+  ArenaVector<Rank> next_in_level(levels + 1, 0);
   for (const Node v : order) ++next_in_level[level[v] + 1];
   std::partial_sum(next_in_level.begin(), next_in_level.end(), next_in_level.begin());
   ArenaVector<Rank> rank(problem.nodes);

@@ -29,10 +29,17 @@ struct Plan {
   // Without a `key`, it chooses the objective to order the search by.
   Plan(const Problem& problem, std::optional<std::size_t> key, Pool& pool);
 
+  std::span<const InLink> links_in(Rank head) const {
+    return {links.data() + first_in[head], links.data() + first_in[head + 1]};
+  }
   std::span<const OutLink> links_out(Rank tail) const {
     return {out_links.data() + first_out[tail], out_links.data() + first_out[tail + 1]};
   }
 
+  // With so many levels, most visits would wait at their level's end for one that they do not need.
+  bool is_deep() const { return levels >= 64; }
+
+  std::size_t levels = 0;
   ArenaVector<std::size_t> objective;  // for each lane of a label; lane 0 is the key
   ArenaVector<Node> node;              // for each rank
   ArenaVector<Rank> level_end;         // for each rank, the first rank of the next level

@@ -34,6 +34,7 @@ float lap() {
 
 Pool::Pool(std::size_t threads, const Stop& stop, bool measure)
     : members_(measure ? std::min(threads, usable_cores()) : threads),
+      flow_(members_.size()),
       stop_(stop),
       spin_(members_.size() == 1 || members_.size() <= usable_cores()) {
   if (measure)
@@ -116,23 +117,23 @@ void Pool::dismiss_recruits() {
   }
 }
 
-void Pool::share(std::size_t count, Body body) {
-  if (!replay_ || paused_ || this_depth == kMaxDepth) return run_loop(count, body, nullptr);
+void Pool::share(std::size_t count, Body body, const TaskGraph* graph) {
+  if (!replay_ || paused_ || this_depth == kMaxDepth) return run_loop(count, body, graph, nullptr);
   Replay& replay = *replay_;
   const float before = lap();
   if (this_depth > 0) {
     this_task->loops.push_back({before, std::vector<TimedTask>(count)});
-    run_loop(count, body, this_task->loops.back().tasks.data());
+    run_loop(count, body, graph, this_task->loops.back().tasks.data());
   } else {
     std::vector<TimedTask> tasks(count);
     replay.add_serial(before);
-    run_loop(count, body, tasks.data());
-    replay.add_loop(tasks);
+    run_loop(count, body, graph, tasks.data());
+    replay.add_loop(tasks, graph);
   }
   lap();
 }
 
-void Pool::run_loop(std::size_t count, Body body, TimedTask* timed) {
+void Pool::run_loop(std::size_t count, Body body, const TaskGraph* graph, TimedTask* timed) {
   const std::size_t depth = this_depth;
   if ((threads() == 1 && timed == nullptr) || depth == kMaxDepth) {
     for (std::size_t i = 0; i < count; ++i) {
@@ -142,9 +143,37 @@ void Pool::run_loop(std::size_t count, Body body, TimedTask* timed) {
     return;
   }
   Loop loop{.body = body, .timed = timed, .unfinished = count};
-  work_through({&loop, 0, count}, depth);
-  help_until(depth, [&] { return loop.unfinished == 0; });
+  if (graph != nullptr) {
+    run_graph(loop, *graph);
+  } else {
+    work_through({&loop, 0, count}, depth);
+    help_until(depth, [&] { return loop.unfinished == 0; });
+  }
   if (loop.failed) std::rethrow_exception(loop.error);
+}
+
+void Pool::run_graph(Loop& loop, const TaskGraph& graph) {
+  flow_.prepare(graph);
+  graph_loop_ = &loop;
+  flow_.start(this_thread);
+  wake_sleepers();
+  help_until(0, [&] { return loop.unfinished == 0; });
+  graph_loop_ = nullptr;
+}
+
+// Runs a free task, and then those that this thread frees and no other takes.
+bool Pool::help_with_graph() {
+  Flow::Task task = graph_loop_ == nullptr ? kNone : flow_.take(this_thread);
+  if (task == kNone) return false;
+  Loop& loop = *graph_loop_;  // read again: the task may be of a newer graph
+  std::size_t done = 0;
+  for (; task != kNone; ++done) {
+    run_task(loop, task, 0);
+    task = flow_.finish(task, this_thread);
+    if (sleepers_ > 0 && flow_.has_queued(this_thread)) wake_sleepers();
+  }
+  if (loop.unfinished.fetch_sub(done) == done) wake_sleepers();
+  return true;
 }
 
 void Pool::work_through(Tasks tasks, std::size_t depth) {
@@ -211,7 +240,15 @@ bool Pool::find_backlog(std::size_t least_depth, const Take& take) {
   return false;
 }
 
+bool Pool::has_work(std::size_t least_depth) {
+  for (std::size_t thread = 0; least_depth == 0 && thread < threads(); ++thread) {
+    if (flow_.has_queued(thread)) return true;
+  }
+  return find_backlog(least_depth, [](Backlog&, std::size_t) { return true; });
+}
+
 bool Pool::help(std::size_t least_depth) {
+  if (least_depth == 0 && help_with_graph()) return true;
   return find_backlog(least_depth, [&](Backlog& backlog, std::size_t depth) {
     std::unique_lock locked(backlog.lock, std::try_to_lock);
     Tasks& left = backlog.tasks;
@@ -242,8 +279,7 @@ void Pool::help_until(std::size_t least_depth, const Done& done) {
     // Announce the sleep before the last look, so that news after that look is sure to wake it.
     const std::uint32_t seen = news_.value();
     ++sleepers_;
-    const auto any = [](Backlog&, std::size_t) { return true; };
-    if (!find_backlog(least_depth, any) && !done()) news_.await_change(seen, false);
+    if (!has_work(least_depth) && !done()) news_.await_change(seen, false);
     --sleepers_;
   }
 }

@@ -13,6 +13,7 @@
 #include "core/stop.hpp"
 #include "core/stopwatch.hpp"
 #include "core/team.hpp"
+#include "fast/runtime/flow.hpp"
 #include "fast/runtime/memory.hpp"
 #include "fast/runtime/replay.hpp"
 #include "fast/runtime/spin_lock.hpp"
@@ -62,9 +63,14 @@ class Pool {
     if (count == 1) {
       task(0);
     } else if (count > 1) {
-      share(count,
-            {&task, [](const void* t, std::size_t i) { (*static_cast<const Task*>(t))(i); }});
+      share(count, body_of(task), nullptr);
     }
+  }
+
+  // The same for a graph's tasks, each after those that it waits for. Call it outside any loop.
+  template <class Task>
+  void each_in(const TaskGraph& graph, const Task& task) {
+    share(graph.size(), body_of(task), &graph);
   }
 
   // Calls task(begin, end) on consecutive ranges of `grain` that cover [0, count).
@@ -81,6 +87,11 @@ class Pool {
     const void* task;
     void (*call)(const void*, std::size_t);
   };
+
+  template <class Task>
+  static Body body_of(const Task& task) {
+    return {&task, [](const void* t, std::size_t i) { (*static_cast<const Task*>(t))(i); }};
+  }
 
   // Lives on its owner's stack until every task is done.
   struct alignas(kCacheLine) Loop {
@@ -115,12 +126,15 @@ class Pool {
   void recruit();
   void serve(std::size_t thread);
   void dismiss_recruits();
-  void share(std::size_t count, Body body);
-  void run_loop(std::size_t count, Body body, TimedTask* timed);
+  void share(std::size_t count, Body body, const TaskGraph* graph);
+  void run_loop(std::size_t count, Body body, const TaskGraph* graph, TimedTask* timed);
+  void run_graph(Loop& loop, const TaskGraph& graph);
+  bool help_with_graph();
   void work_through(Tasks tasks, std::size_t depth);
   void run_task(Loop& loop, std::size_t task, std::size_t depth);
   template <class Take>
   bool find_backlog(std::size_t least_depth, const Take& take);
+  bool has_work(std::size_t least_depth);
   bool help(std::size_t least_depth);
   template <class Done>
   void help_until(std::size_t least_depth, const Done& done);
@@ -129,6 +143,8 @@ class Pool {
   Signal news_;
   alignas(kCacheLine) std::atomic<std::size_t> sleepers_{0};
   std::vector<Member> members_;
+  Flow flow_;
+  std::atomic<Loop*> graph_loop_{nullptr};  // while a graph is being run
   const Stop& stop_;
   Arena* arena_ = nullptr;
   Stopwatch age_;

@@ -19,9 +19,14 @@ void Replay::add_serial(double seconds) {
   critical_path_ += seconds;
 }
 
-void Replay::add_loop(std::span<const TimedTask> tasks) {
-  critical_path_ += longest_chain(tasks);
-  cores_[0].stack.push_back({tasks.data(), tasks.data() + tasks.size(), 0, 0, 0});
+void Replay::add_loop(std::span<const TimedTask> tasks, const TaskGraph* graph) {
+  critical_path_ += longest_chain(tasks, graph);
+  flow_.graph = graph;
+  if (graph != nullptr) {
+    start_flow(tasks, *graph);
+  } else {
+    cores_[0].stack.push_back({tasks.data(), tasks.data() + tasks.size(), 0, 0, 0});
+  }
   resume(0, 0);
   while (!cores_[0].stack.empty()) {
     const auto [time, core] = events_.top();
@@ -31,20 +36,73 @@ void Replay::add_loop(std::span<const TimedTask> tasks) {
   }
 }
 
-// Also adds the tasks to the work.
-double Replay::longest_chain(std::span<const TimedTask> tasks) {
+// Also adds the task to the work.
+double Replay::chain_of(const TimedTask& task) {
+  double own = task.after;
+  double in_loops = 0;
+  for (const auto& loop : task.loops) {
+    own += loop.before;
+    in_loops += longest_chain(loop.tasks, nullptr);
+  }
+  work_ += own;
+  return own + in_loops;
+}
+
+double Replay::longest_chain(std::span<const TimedTask> tasks, const TaskGraph* graph) {
+  std::vector<double> starts(graph != nullptr ? tasks.size() : 0);
   double longest = 0;
-  for (const TimedTask& task : tasks) {
-    double own = task.after;
-    double in_loops = 0;
-    for (const auto& loop : task.loops) {
-      own += loop.before;
-      in_loops += longest_chain(loop.tasks);
+  for (std::size_t task = 0; task < tasks.size(); ++task) {
+    double end = chain_of(tasks[task]);
+    if (graph != nullptr) {
+      end += starts[task];
+      for (const auto next : graph->followers_of(task)) starts[next] = std::max(starts[next], end);
     }
-    work_ += own;
-    longest = std::max(longest, own + in_loops);
+    longest = std::max(longest, end);
   }
   return longest;
+}
+
+// The first core owns a loop in which each task is a part that has yet to be taken.
+void Replay::start_flow(std::span<const TimedTask> tasks, const TaskGraph& graph) {
+  cores_[0].stack.push_back({nullptr, nullptr, 0, 0, 0, tasks.size()});
+  cores_[0].stack.back().part_done = true;
+  flow_.tasks = tasks.data();
+  flow_.waits = graph.waits;
+  for (std::size_t task = 0; task < tasks.size(); ++task) {
+    if (flow_.waits[task] == 0) flow_.freed.push_back({task, 0});
+  }
+  offer_freed();
+}
+
+void Replay::free_followers(std::size_t task, std::size_t core) {
+  for (const auto next : flow_.graph->followers_of(task)) {
+    if (--flow_.waits[next] == 0) flow_.freed.push_back({next, core});
+  }
+  offer_freed();
+}
+
+// One task is left for the core that freed it.
+void Replay::offer_freed() {
+  for (std::size_t i = idle_.size(); i-- > 0 && flow_.freed.size() > 1;) {
+    if (least_depth(idle_[i]) != 0) continue;
+    take_freed(idle_[i]);
+    wake(i);
+  }
+}
+
+// The oldest of its own, or else of all.
+void Replay::take_freed(std::size_t core) {
+  auto freed = std::ranges::find(flow_.freed, core, &GraphInPlay::Freed::core);
+  if (freed == flow_.freed.end()) freed = flow_.freed.begin();
+  const TimedTask* task = flow_.tasks + freed->task;
+  cores_[core].stack.push_back({task, task + 1, 0, 0, 0});
+  resume(core, freed->core == core ? 0 : overheads_.hand_over);
+  flow_.freed.erase(freed);
+}
+
+void Replay::wake(std::size_t place_in_idle) {
+  cores_[idle_[place_in_idle]].idle = false;
+  idle_.erase(idle_.begin() + static_cast<std::ptrdiff_t>(place_in_idle));
 }
 
 // Takes a core as far as it can go without time passing.
@@ -74,6 +132,7 @@ void Replay::advance(std::size_t core) {
       break;
     }
   }
+  if (least_depth(core) == 0 && !flow_.freed.empty()) return take_freed(core);
   if (steal(core)) return;
   cores_[core].idle = true;
   idle_.push_back(core);
@@ -91,6 +150,9 @@ void Replay::finish_part(std::size_t core) {
     std::erase(idle_, part.owner);
     resume(part.owner, overheads_.hand_over);
   }
+  if (flow_.graph != nullptr && part.depth == 0) {
+    free_followers(static_cast<std::size_t>(part.end - flow_.tasks) - 1, core);
+  }
 }
 
 // For a core that has just started a task: it offers the rest of its part, if there is any.
@@ -103,9 +165,7 @@ void Replay::update_backlog(std::size_t core) {
   backlogs_.push_back({core, index});
   for (std::size_t i = idle_.size(); i-- > 0 && frame.next != frame.end;) {
     const std::size_t thief = idle_[i];
-    if (least_depth(thief) > frame.depth || !steal(thief)) continue;
-    cores_[thief].idle = false;
-    idle_.erase(idle_.begin() + static_cast<std::ptrdiff_t>(i));
+    if (least_depth(thief) <= frame.depth && steal(thief)) wake(i);
   }
 }
 

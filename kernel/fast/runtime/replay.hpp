@@ -1,11 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <deque>
 #include <functional>
 #include <queue>
 #include <span>
 #include <utility>
 #include <vector>
+
+#include "fast/runtime/task_graph.hpp"
 
 namespace opmos::fast {
 
@@ -34,7 +37,7 @@ class Replay {
 
   // The search, in order: its time outside any loop, and its outermost loops.
   void add_serial(double seconds);
-  void add_loop(std::span<const TimedTask> tasks);
+  void add_loop(std::span<const TimedTask> tasks, const TaskGraph* graph = nullptr);
 
   std::size_t cores() const { return cores_.size(); }
   double seconds() const { return now_; }
@@ -69,7 +72,25 @@ class Replay {
     bool operator==(const Backlog&) const = default;
   };
 
-  double longest_chain(std::span<const TimedTask> tasks);
+  struct GraphInPlay {
+    struct Freed {
+      std::size_t task;
+      std::size_t core;
+    };
+
+    const TaskGraph* graph = nullptr;
+    const TimedTask* tasks = nullptr;
+    std::vector<std::uint32_t> waits;
+    std::deque<Freed> freed;
+  };
+
+  double chain_of(const TimedTask& task);
+  double longest_chain(std::span<const TimedTask> tasks, const TaskGraph* graph);
+  void start_flow(std::span<const TimedTask> tasks, const TaskGraph& graph);
+  void free_followers(std::size_t task, std::size_t core);
+  void offer_freed();
+  void take_freed(std::size_t core);
+  void wake(std::size_t place_in_idle);
   void advance(std::size_t core);
   void finish_part(std::size_t core);
   void update_backlog(std::size_t core);
@@ -83,6 +104,7 @@ class Replay {
   std::vector<Core> cores_;
   std::vector<std::size_t> idle_;
   std::vector<Backlog> backlogs_;  // those with tasks left
+  GraphInPlay flow_;
   std::priority_queue<Event, std::vector<Event>, std::greater<>> events_;
   double now_ = 0;
   double work_ = 0;

@@ -64,14 +64,23 @@ class Agenda {
     return end;
   }
 
-  // Removes and lists the ready nodes of [begin, end).
-  void take_ready(Rank begin, Rank end, std::vector<Rank>& nodes) {
-    nodes.clear();
-    for (Rank node = begin; (node = first_ready(node, end)) != end;) {
-      nodes.push_back(node);
-      due_[node] = kNever;
-      ready_[node / 64] ^= 1ULL << node % 64;
+  template <class Visit>
+  void for_each_ready(Rank begin, Rank end, const Visit& visit) const {
+    for (Rank node = begin; (node = first_ready(node, end)) != end; ++node) visit(node);
+  }
+
+  // Removes a node, and says whether it was ready.
+  bool take(Rank node, bool concurrent) {
+    std::uint64_t& word = ready_[node / 64];
+    const std::uint64_t bit = 1ULL << node % 64;
+    if ((__atomic_load_n(&word, kRelaxed) & bit) == 0) return false;
+    if (concurrent) {
+      __atomic_fetch_and(&word, ~bit, kRelaxed);
+    } else {
+      word ^= bit;
     }
+    due_[node] = kNever;
+    return true;
   }
 
  private:

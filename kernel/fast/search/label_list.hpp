@@ -17,9 +17,16 @@ struct LabelList {
   }
 
   std::uint32_t first_at_or_above(Value key, std::uint32_t from, std::size_t stride) {
-    constexpr std::uint32_t kLeap = 64;
+    constexpr std::size_t kLeap = 32;
     if (from == end || *row(end - 1, stride) < key) return end;
-    while (end - from > kLeap && *row(from + kLeap, stride) < key) from += kLeap;
+    std::size_t leap = kLeap;
+    const auto try_leap = [&] {
+      const bool lands_below = end - from > leap && *row(from + leap, stride) < key;
+      if (lands_below) from += static_cast<std::uint32_t>(leap);
+      return lands_below;
+    };
+    while (try_leap()) leap *= 2;
+    while ((leap /= 2) >= kLeap) try_leap();
     while (*row(from, stride) < key) ++from;
     return from;
   }
@@ -40,7 +47,9 @@ struct LabelList {
     const std::size_t kept = (end - first) * stride;
     // Room to spare, or a nearly full list would be moved at every visit.
     const std::size_t room = (new_end - first) * stride + kept / 2;
-    if (room <= rows.capacity()) {
+    if (room <= rows.capacity() && kept <= (first - dropped) * stride) {
+      copy_in_parts(pool, row(first, stride), kept, rows.data());
+    } else if (room <= rows.capacity()) {
       std::memmove(rows.data(), row(first, stride), kept * sizeof(Value));
     } else {
       Buffer<Value> larger(std::max(room, rows.capacity() + rows.capacity() / 2));

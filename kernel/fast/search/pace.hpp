@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <vector>
 
 #include "core/problem.hpp"
 
@@ -29,7 +30,8 @@ class Pace {
   Pace(const Problem& problem, std::size_t num_pop)
       : least_(static_cast<double>(num_pop != 0 ? num_pop
                                                 : std::max(kLeastLabels, problem.nodes / 2))),
-        share_(num_pop != 0 ? 0 : share_for(problem.objectives)) {}
+        share_(num_pop != 0 ? 0 : share_for(problem.objectives)),
+        large_visit_(problem.objectives <= 2 ? 48 : 16) {}
 
   Cost width() const { return static_cast<Cost>(width_); }
 
@@ -42,7 +44,21 @@ class Pace {
     cut_ = std::min(cut_ * cut_ * cut_, kWidest);
   }
 
+  // Whether the coming sweep's visits will repay a task each, to judge by the last window. A later
+  // sweep skips most nodes, which is cheap, so it needs less.
+  bool expects_large_visits() const {
+    const std::size_t sweep = sweeps_.size();
+    const std::int64_t enough = large_visit_ * last_visits_;
+    return sweep < last_sweeps_.size() && last_sweeps_[0] > enough &&
+           last_sweeps_[sweep] > enough / 8;
+  }
+
+  void finish_sweep(std::int64_t candidates) { sweeps_.push_back(candidates); }
+
   void finish(const Tally& window) {
+    last_sweeps_.swap(sweeps_);
+    sweeps_.clear();
+    last_visits_ = window.visits;
     const auto accepted = static_cast<double>(window.accepted);
     const double by_size = target() / (accepted + 1);
     const double by_repeats = kRepeatsPerCandidate * static_cast<double>(window.candidates + 16) /
@@ -65,10 +81,14 @@ class Pace {
   }
 
   double least_;
-  double share_;  // of all the labels accepted before
+  double share_;              // of all the labels accepted before
+  std::int64_t large_visit_;  // in candidates: about a microsecond's work
   double width_ = 1;
   double cut_ = 2;
   double accepted_ = 0;
+  std::vector<std::int64_t> sweeps_;  // the candidates of each in this window
+  std::vector<std::int64_t> last_sweeps_;
+  std::int64_t last_visits_ = 0;
 };
 
 }  // namespace opmos::fast

@@ -43,6 +43,7 @@ class Steps {
   static constexpr std::size_t kChunkSteps = 4096;
   static constexpr std::size_t kMaxChunks = kNone / kChunkSteps;
 
+  void export_steps_in_use(Pool& pool, Result& result);
   Step* new_chunk(std::uint32_t& first_step);
   Step& at(std::uint32_t step) { return chunks_[step / kChunkSteps][step % kChunkSteps]; }
 

@@ -35,35 +35,22 @@ class Visitor {
     }
   }
 
-  // Solutions with keys below `first` are final, and from now on they prune.
-  void settle_goal(Value first) {
-    NodeLabels& goal = labels_.goal();
-    if (approximate()) {
-      // A solution answers for every bound that its path is within the tolerance of.
-      const auto end = goal.first_at_or_above(first, goal.settled, stride());
-      for (std::size_t i = goal.settled; i < end; ++i) {
-        Value* row = goal.row(i, stride());
-        for (std::size_t k = 1; k < tools_.layout.width; ++k) {
-          row[k] = tolerance_.reach(row[tools_.layout.path_lane + k]);
-        }
-      }
-    }
-    settle(goal, first);
-  }
-
-  // Building a wide front's runs is a long chain of short loops. It waits for no other node, so it
-  // is done for all the ready nodes at once, where their visits would do it a level at a time.
-  void settle_ready_nodes(Value first) {
+  // Labels with keys below `first` are final, and from now on they prune. Building a wide front's
+  // runs is a long chain of short loops that waits for no other node, so it is done for all the
+  // ready nodes at once. A narrow front is left to its visit, which then has it in the cache.
+  void settle_before(Value first) {
+    std::vector<Rank> nodes;
     if constexpr (std::is_same_v<Front, WideFront<Value>>) {
-      const auto end = static_cast<Rank>(job_.plan.node.size());
-      const Agenda<Value>& agenda = labels_.agenda();
-      std::vector<Rank> nodes;
-      for (Rank rank = 0; (rank = agenda.first_ready(rank, end)) != end; ++rank) {
+      const auto goal = static_cast<Rank>(job_.plan.node.size() - 1);
+      labels_.agenda().for_each_ready(0, goal, [&](Rank rank) {
         const NodeLabels& node = labels_.at(rank);
         if (node.end - node.settled >= kPageRows / 2) nodes.push_back(rank);
-      }
-      job_.pool.each(nodes.size(), [&](std::size_t i) { settle(labels_.at(nodes[i]), first); });
+      });
     }
+    job_.pool.each(1 + nodes.size(), [&](std::size_t i) {
+      if (i == 0) return settle_goal(first);
+      settle(labels_.at(nodes[i - 1]), first);
+    });
   }
 
  private:
@@ -107,6 +94,21 @@ class Visitor {
       if (approximate() && batch.size() > stride()) merge_candidates(rank, batch);
     }
     labels_.accept(rank, window, worker);
+  }
+
+  void settle_goal(Value first) {
+    NodeLabels& goal = labels_.goal();
+    if (approximate()) {
+      // A solution answers for every bound that its path is within the tolerance of.
+      const auto end = goal.first_at_or_above(first, goal.settled, stride());
+      for (std::size_t i = goal.settled; i < end; ++i) {
+        Value* row = goal.row(i, stride());
+        for (std::size_t k = 1; k < tools_.layout.width; ++k) {
+          row[k] = tolerance_.reach(row[tools_.layout.path_lane + k]);
+        }
+      }
+    }
+    settle(goal, first);
   }
 
   void settle(NodeLabels& node, Value first) {

@@ -34,7 +34,7 @@ struct alignas(kCacheLine) Worker {
   }
 
   Tally tally;
-  bool concurrent = false;  // other nodes of the level are being visited meanwhile
+  bool concurrent = false;  // other nodes are being visited meanwhile
   Buffer<Segment> segments;
   Buffer<Value> batch;
 };
