@@ -1,11 +1,13 @@
 name: figure5
 description: >
   Speed-up and work efficiency from 1 to 128 worker threads, with one label extracted for each
-  worker in an iteration.
+  worker in an iteration, and of opmos-fast on as many threads.
 algorithm: opmos
 threads: [2, 3, 5, 9, 17, 33, 65, 129]  # the main thread and the workers
 num_pop: workers
 profile: true
+include:
+  - {algorithm: opmos-fast, num_pop: default}
 sizes:
   small:
     routes:

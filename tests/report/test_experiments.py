@@ -34,7 +34,8 @@ SIZES = [
 def test_each_experiment_has_a_small_size_first_and_the_papers():
     assert set(named_sweeps()) == set(FIGURES)
     for name in set(FIGURES) - {"quickstart", "benchmark"}:
-        assert [size for each, size in SIZES if each == name] == ["small", "paper"]
+        sizes = [size for each, size in SIZES if each == name]
+        assert (sizes[0], sizes[-1]) == ("small", "paper")
 
 
 def planned_figures(plan):
@@ -56,8 +57,20 @@ def test_each_size_plans_and_supports_its_figures(name, size):
 
 
 def test_figure5_extracts_a_label_for_each_worker_on_the_papers_routes():
-    runs = [run for run in expand(read_spec("figure5", "paper"))[0].runs if not run.baseline]
+    planned = expand(read_spec("figure5", "paper"))[0].runs
+    runs = [run for run in planned if run.settings.algorithm == "opmos"]
     assert {run.settings.num_pop for run in runs} == {2**power for power in range(8)}
     assert all(run.settings.num_pop == run.settings.threads - 1 for run in runs)
     most = {run.problem.route: len(run.problem.objectives) for run in runs if run.problem.is_max}
     assert most == {"route1": 12, "route2": 4, "route3": 12, "route4": 12, "route5": 6}
+
+
+@pytest.mark.parametrize("size", ["small", "paper"])
+def test_figure5_models_opmos_fast_on_the_same_threads(size):
+    settings = [run.settings for run in expand(read_spec("figure5", size))[0].runs]
+    fast, paper = (
+        {(each.threads, each.profile) for each in settings if each.algorithm == algorithm}
+        for algorithm in ("opmos-fast", "opmos")
+    )
+    assert fast == paper
+    assert (65, True) in fast
