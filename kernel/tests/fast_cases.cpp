@@ -70,15 +70,16 @@ Instance streets(Node side, Node trip, Costs costs) {
 
 // A long, narrow two-way grid with diagonals, which contraction cannot shorten. Most of its length
 // has one best way, so that it has many levels and yet a front that namoa can find.
-Instance corridor(Node length, Costs costs) {
+Instance corridor(Node length, Node varied_at_start, Node varied_at_end, Costs costs) {
   constexpr Node kWidth = 4;
-  constexpr Node kVaried = 7;  // rows, at the start
   Instance instance("corridor", std::size_t{length} * kWidth, costs.objectives());
   for (Node node = 0; node + 1 < length * kWidth; ++node) {
     for (Node other = node + 1; other <= std::min(node + kWidth + 1, instance.goal); ++other) {
       for (const auto& [tail, head] : {std::pair{node, other}, {other, node}}) {
         Vector cost = costs.next();
-        if (node >= kVaried * kWidth) std::ranges::fill(cost, cost[0] / 8);
+        const Node row = node / kWidth;
+        if (row >= varied_at_start && row < length - varied_at_end)
+          std::ranges::fill(cost, cost[0] / 8);
         instance.add_arc(tail, head, cost);
       }
     }
@@ -133,10 +134,12 @@ const Case kCycles{"fast.cycles_and_shortcuts", [] {
                    }};
 
 void sweeps_without_levels() {
-  for (const Instance& instance : {corridor(34, {3, 1, 1000}), corridor(28, {4, 1, 1000})}) {
+  // In the second, the last few nodes have most of the labels, and so are flooded.
+  for (const auto& [instance, num_pop] : {std::pair{corridor(30, 6, 0, {3, 1, 1000}), 300},
+                                          {corridor(26, 2, 5, {6, 1, 1000}), 400}}) {
     const Front expected = reference_front(instance);
     Options options;
-    options.num_pop = 2000;
+    options.num_pop = num_pop;
     const Result alone = require_exact(instance, options, expected);
     for (const auto& [threads, profile] : {std::pair{2, false}, {6, false}, {64, true}}) {
       options.threads = threads;

@@ -156,6 +156,7 @@ void Pool::run_graph(Loop& loop, const TaskGraph& graph) {
   flow_.prepare(graph);
   graph_loop_ = &loop;
   flow_.start(this_thread);
+  if (loop.timed != nullptr && replay_) replay_->add_serial(lap());
   wake_sleepers();
   help_until(0, [&] { return loop.unfinished == 0; });
   graph_loop_ = nullptr;
@@ -169,7 +170,9 @@ bool Pool::help_with_graph() {
   std::size_t done = 0;
   for (; task != kNone; ++done) {
     run_task(loop, task, 0);
-    task = flow_.finish(task, this_thread);
+    const Flow::Task next = flow_.finish(task, this_thread);
+    if (loop.timed != nullptr) loop.timed[task].after += lap();
+    task = next;
     if (sleepers_ > 0 && flow_.has_queued(this_thread)) wake_sleepers();
   }
   if (loop.unfinished.fetch_sub(done) == done) wake_sleepers();
@@ -215,8 +218,10 @@ void Pool::run_task(Loop& loop, std::size_t task, std::size_t depth) {
     lap();
   }
   try {
-    throw_if_stopped();
-    if (!loop.failed.load(std::memory_order_relaxed)) loop.body.call(loop.body.task, task);
+    if (!loop.failed.load(std::memory_order_relaxed)) {
+      throw_if_stopped();
+      loop.body.call(loop.body.task, task);
+    }
   } catch (...) {
     if (!loop.failed.exchange(true)) loop.error = std::current_exception();
   }

@@ -69,35 +69,41 @@ void Replay::start_flow(std::span<const TimedTask> tasks, const TaskGraph& graph
   flow_.tasks = tasks.data();
   flow_.waits = graph.waits;
   for (std::size_t task = 0; task < tasks.size(); ++task) {
-    if (flow_.waits[task] == 0) flow_.freed.push_back({task, 0});
+    if (flow_.waits[task] == 0) queue(task, 0);
   }
   offer_freed();
 }
 
 void Replay::free_followers(std::size_t task, std::size_t core) {
   for (const auto next : flow_.graph->followers_of(task)) {
-    if (--flow_.waits[next] == 0) flow_.freed.push_back({next, core});
+    if (--flow_.waits[next] == 0) queue(next, core);
   }
   offer_freed();
 }
 
+void Replay::queue(std::size_t task, std::size_t core) {
+  cores_[core].freed.push_back(task);
+  ++flow_.freed;
+}
+
 // One task is left for the core that freed it.
 void Replay::offer_freed() {
-  for (std::size_t i = idle_.size(); i-- > 0 && flow_.freed.size() > 1;) {
+  for (std::size_t i = idle_.size(); i-- > 0 && flow_.freed > 1;) {
     if (least_depth(idle_[i]) != 0) continue;
     take_freed(idle_[i]);
     wake(i);
   }
 }
 
-// The oldest of its own, or else of all.
+// The oldest in its own queue, or else in another's.
 void Replay::take_freed(std::size_t core) {
-  auto freed = std::ranges::find(flow_.freed, core, &GraphInPlay::Freed::core);
-  if (freed == flow_.freed.end()) freed = flow_.freed.begin();
-  const TimedTask* task = flow_.tasks + freed->task;
+  std::size_t from = core;
+  while (cores_[from].freed.empty()) from = (from + 1) % cores_.size();
+  const TimedTask* task = flow_.tasks + cores_[from].freed.front();
+  cores_[from].freed.pop_front();
+  --flow_.freed;
   cores_[core].stack.push_back({task, task + 1, 0, 0, 0});
-  resume(core, freed->core == core ? 0 : overheads_.hand_over);
-  flow_.freed.erase(freed);
+  resume(core, from == core ? 0 : overheads_.hand_over);
 }
 
 void Replay::wake(std::size_t place_in_idle) {
@@ -132,7 +138,7 @@ void Replay::advance(std::size_t core) {
       break;
     }
   }
-  if (least_depth(core) == 0 && !flow_.freed.empty()) return take_freed(core);
+  if (least_depth(core) == 0 && flow_.freed != 0) return take_freed(core);
   if (steal(core)) return;
   cores_[core].idle = true;
   idle_.push_back(core);

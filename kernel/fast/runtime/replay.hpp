@@ -63,6 +63,7 @@ class Replay {
 
   struct Core {
     std::vector<Frame> stack;
+    std::deque<std::size_t> freed;  // tasks of the graph
     bool idle = false;
   };
 
@@ -73,21 +74,17 @@ class Replay {
   };
 
   struct GraphInPlay {
-    struct Freed {
-      std::size_t task;
-      std::size_t core;
-    };
-
     const TaskGraph* graph = nullptr;
     const TimedTask* tasks = nullptr;
     std::vector<std::uint32_t> waits;
-    std::deque<Freed> freed;
+    std::size_t freed = 0;  // in all the cores' queues
   };
 
   double chain_of(const TimedTask& task);
   double longest_chain(std::span<const TimedTask> tasks, const TaskGraph* graph);
   void start_flow(std::span<const TimedTask> tasks, const TaskGraph& graph);
   void free_followers(std::size_t task, std::size_t core);
+  void queue(std::size_t task, std::size_t core);
   void offer_freed();
   void take_freed(std::size_t core);
   void wake(std::size_t place_in_idle);

@@ -33,24 +33,43 @@ class Dispatcher {
   void next_window() { roster_.next_window(); }
 
   // Visits the ready nodes from `begin` to the end of its level.
-  Tally visit_level(Rank begin) {
-    return visit_level(begin, [](Rank) { return true; });
+  void visit_level(Rank begin) {
+    visit_level(begin, [](Rank) { return true; });
   }
 
   // A whole sweep, in which levels are no barriers. A node that is woken and is not on the roster
-  // is left for the next sweep, on one thread too.
-  Tally visit_roster() {
+  // is left for the next sweep, on one thread too. No running total can cut such a sweep short
+  // without depending on timing, so it stops at each node that gains over `flood` labels.
+  void visit_roster(double flood) {
     const auto end = static_cast<Rank>(plan_.node.size());
     agenda_.for_each_ready(0, end, [&](Rank rank) { roster_.enrol(rank); });
+    const auto dam = [&](Rank rank) {
+      if (labels_.at(rank).end - labels_.at(rank).settled > flood) roster_.strike_heads(rank);
+    };
     if (is_shared()) {
-      pool_.each_in(roster_.as_tasks(pool_),
-                    [&](std::size_t task) { visit_if_ready(roster_.rank_of(task)); });
-      return collect(workers_.size());
+      has_shared_ = true;
+      return pool_.each_in(roster_.as_tasks(pool_), [&](std::size_t task) {
+        const Rank rank = roster_.rank_of(task);
+        if (!roster_.has(rank) || !agenda_.take(rank, true)) return;
+        roster_.enrol(rank);
+        labels_.prefetch_rows(rank);
+        visit({&rank, 1}, true);
+        dam(rank);
+      });
     }
-    Tally tally;
     for (Rank next = 0; (next = agenda_.first_ready(next, end)) != end;
          next = plan_.level_end[next]) {
-      tally += visit_level(next, [&](Rank rank) { return roster_.has(rank); });
+      visit_level(next, [&](Rank rank) { return roster_.has(rank); });
+      std::ranges::for_each(due_, dam);
+    }
+  }
+
+  // Of the visits since the last call.
+  Tally take_tally() {
+    const std::size_t threads = std::exchange(has_shared_, false) ? workers_.size() : 1;
+    Tally tally;
+    for (Worker<Value>& worker : std::span(workers_).first(threads)) {
+      tally += std::exchange(worker.tally, {});
     }
     return tally;
   }
@@ -61,15 +80,8 @@ class Dispatcher {
 
   bool is_shared() const { return pool_.threads() > 1 || pool_.measuring(); }
 
-  void visit_if_ready(Rank rank) {
-    if (!agenda_.take(rank, true)) return;
-    roster_.enrol(rank);
-    labels_.prefetch_rows(rank);
-    visit({&rank, 1}, true);
-  }
-
   template <class Admits>
-  Tally visit_level(Rank begin, const Admits& admits) {
+  void visit_level(Rank begin, const Admits& admits) {
     pool_.throw_if_stopped();
     const Rank end = plan_.level_end[begin];
     due_.clear();
@@ -79,10 +91,10 @@ class Dispatcher {
       roster_.enrol(rank);
       due_.push_back(rank);
     });
-    return due_.empty() ? Tally{} : visit_due(seconds_per_visit_[end - 1]);
+    if (!due_.empty()) visit_due(seconds_per_visit_[end - 1]);
   }
 
-  Tally visit_due(float& level_pace) {
+  void visit_due(float& level_pace) {
     // The same level in the last window is the best guide, but there may not have been one.
     const double per_visit = level_pace > 0 ? level_pace : latest_seconds_per_visit_;
     const auto visits = static_cast<double>(due_.size());
@@ -91,6 +103,7 @@ class Dispatcher {
     if (is_shared() && per_visit * visits > kSecondsWorthSharing) {
       const auto grain = static_cast<std::size_t>(kSecondsPerTask / per_visit) + 1;
       tasks = (due_.size() + grain - 1) / grain;
+      has_shared_ = true;
       pool_.each_range(due_.size(), grain, [&](std::size_t from, std::size_t to) {
         visit(std::span(due_).subspan(from, to - from), true);
       });
@@ -99,21 +112,12 @@ class Dispatcher {
     }
     const auto busy = static_cast<double>(std::min(tasks, pool_.threads()));
     latest_seconds_per_visit_ = level_pace = static_cast<float>(clock.seconds() * busy / visits);
-    return collect(tasks > 1 ? workers_.size() : 1);
   }
 
   void visit(std::span<const Rank> nodes, bool concurrent) {
     Worker<Value>& worker = workers_[Pool::thread()];
     worker.concurrent = concurrent;
     visitor_.visit_all(nodes, window_, worker);
-  }
-
-  Tally collect(std::size_t threads) {
-    Tally tally;
-    for (Worker<Value>& worker : std::span(workers_).first(threads)) {
-      tally += std::exchange(worker.tally, {});
-    }
-    return tally;
   }
 
   const Plan& plan_;
@@ -127,6 +131,7 @@ class Dispatcher {
   std::vector<Rank> due_;
   std::vector<float> seconds_per_visit_;  // for each level, at its last rank
   float latest_seconds_per_visit_ = 0;
+  bool has_shared_ = false;  // since the tally was last taken
 };
 
 }  // namespace opmos::fast

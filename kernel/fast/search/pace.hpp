@@ -31,7 +31,8 @@ class Pace {
       : least_(static_cast<double>(num_pop != 0 ? num_pop
                                                 : std::max(kLeastLabels, problem.nodes / 2))),
         share_(num_pop != 0 ? 0 : share_for(problem.objectives)),
-        large_visit_(problem.objectives <= 2 ? 48 : 16) {}
+        large_visit_(problem.objectives <= 2 ? 48 : 16),
+        nodes_(static_cast<std::int64_t>(problem.nodes)) {}
 
   Cost width() const { return static_cast<Cost>(width_); }
 
@@ -45,12 +46,13 @@ class Pace {
   }
 
   // Whether the coming sweep's visits will repay a task each, to judge by the last window. A later
-  // sweep skips most nodes, which is cheap, so it needs less.
+  // sweep skips most nodes, which is cheap, so it needs less. Listing the tasks looks at every
+  // node.
   bool expects_large_visits() const {
     const std::size_t sweep = sweeps_.size();
     const std::int64_t enough = large_visit_ * last_visits_;
     return sweep < last_sweeps_.size() && last_sweeps_[0] > enough &&
-           last_sweeps_[sweep] > enough / 8;
+           last_sweeps_[sweep] > std::max(enough, nodes_) / 8;
   }
 
   void finish_sweep(std::int64_t candidates) { sweeps_.push_back(candidates); }
@@ -83,6 +85,7 @@ class Pace {
   double least_;
   double share_;              // of all the labels accepted before
   std::int64_t large_visit_;  // in candidates: about a microsecond's work
+  std::int64_t nodes_;
   double width_ = 1;
   double cut_ = 2;
   double accepted_ = 0;

@@ -16,6 +16,12 @@ class Roster {
   void next_window() { ++window_; }
   // Threads may enrol different nodes at once.
   void enrol(Rank rank) { window_of_[rank] = window_; }
+  // Strikes off the heads of a node's links. Other threads may be striking off the same.
+  void strike_heads(Rank tail) {
+    for (const auto& out : plan_.links_out(tail)) {
+      __atomic_store_n(&window_of_[out.head], 0, __ATOMIC_RELAXED);
+    }
+  }
   bool has(Rank rank) const { return window_of_[rank] + 1 >= window_; }
 
   // A task for each node. A visit touches only its node's neighbours, so of two neighbours the
