@@ -17,6 +17,13 @@ sizes:
       - {graph: route4, objectives: 10}
       - {graph: route5, objectives: 3}
     time_limit: 60
+  once:  # with one search of some minutes
+    routes:
+      - {graph: route3, objectives: 12}
+      - {graph: route4, objectives: 12}
+      - {graph: route5, objectives: 4}
+    repeats: 1
+    time_limit: 3600
   paper:
     routes: [route1, route2, route3, route4, route5]
     objectives: max

@@ -20,6 +20,13 @@ sizes:
       - {algorithm: opmos-fast, threads: default, num_pop: default, profile: false}
       - {threads: 2, profile: false}  # a time that two cores can measure
     time_limit: 60
+  once:  # the paper's objectives, in a few hours on two cores
+    routes: [route1, route2, route3, route4, route5]
+    objectives: max
+    repeats: 1
+    include:
+      - {algorithm: opmos-fast, threads: default, num_pop: default, profile: false}
+    time_limit: 7200
   paper:
     routes: [route1, route2, route3, route4, route5]
     objectives: max
